@@ -51,6 +51,6 @@ class Case:
 
     @torch.inference_mode()
     def objective_cost(self) -> float:
-        objective, calls = self.problem.to(self.device).objective, 300
+        objective, calls = self.batch("random", compiled=True).scorer.problem.objective, 300
         x = torch.empty(RUNS * POPULATION, self.dim, dtype=torch.float64, device=self.device).uniform_(-100, 100)
         return 1e9 * seconds(lambda: [objective(x) for _ in range(calls)], self.device) / (calls * len(x))

@@ -1,7 +1,9 @@
 """Clocks, and the tables that the benchmarks print."""
 
+import os
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from statistics import median
 
 import torch
@@ -21,6 +23,20 @@ def seconds(work: Callable[[], object], device: torch.device) -> float:
     start = now()
     work()
     return now() - start
+
+
+@contextmanager
+def on_one_core() -> Iterator[None]:
+    """Processes started meanwhile inherit it. On a shared host, two cores can differ in speed."""
+    if not hasattr(os, "sched_setaffinity"):
+        yield
+        return
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {max(cores)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
 
 
 def medians_in_turn(contenders: Mapping[str, Callable[[], float | None]], rounds: int = ROUNDS) -> dict[str, float]:

@@ -6,7 +6,7 @@ from functools import partial
 import torch
 
 from benchmarks.cells import Case
-from benchmarks.measuring import medians_in_turn, print_table
+from benchmarks.measuring import medians_in_turn, on_one_core, print_table
 from benchmarks.peer_process import NATIVE, PEERS, Peers, start_peers
 from benchmarks.plain import LOOPS, plain_cost
 
@@ -15,7 +15,7 @@ _HEADER = ("case", "algorithm", *_COLUMNS, "× fastest native", "× evosax", "×
 
 
 def steady(device: torch.device) -> None:
-    with start_peers() as peers:
+    with on_one_core(), start_peers() as peers:
         print_table("Steady state, ns per evaluation", _HEADER, _rows(peers, device))
         print("\n" + ", ".join(f"{peer} {version}" for peer, version in peers.versions.items()))
 

@@ -11,8 +11,8 @@ from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from optsweep.platform.cluster.connection import connect
 from optsweep.platform.cluster.environment import code_digest, describe_environment
+from optsweep.platform.engine.inductor import missing_compiler
 from optsweep.platform.engine.specimens import Specimens, disagreements, specimens
-from optsweep.platform.engine.stepping import missing_compiler
 from optsweep.platform.placement import Placement
 
 DEADLINE_SECONDS = 180.0

@@ -52,7 +52,7 @@ class Scorer:
 
     def __init__(self, problem: Problem, penalty: Penalty | None, device: torch.device, dtype: torch.dtype) -> None:
         self.channels = 4 if problem.constrained else 1
-        self._problem = problem.to(device, dtype)
+        self.problem = problem.to(device, dtype)
         self._penalty = penalty
         self.observer: Observer | None = None
         self._snap = snap.to(device, dtype) if (snap := problem.snapper()) else None
@@ -63,7 +63,7 @@ class Scorer:
     def score(self, x: Tensor, counted: Tensor, noise: Tensor | None) -> Tensor:
         if self.observer is not None:
             self.observer.see(x, counted)
-        if not self._problem.counts_calls:
+        if not self.problem.counts_calls:
             scores = self._score_rows(x.flatten(0, 1), None if noise is None else noise.flatten())
             return scores.view(*counted.shape, -1)
         scores = x.new_full((*counted.shape, self.channels), math.inf)
@@ -73,7 +73,7 @@ class Scorer:
         return scores
 
     def probe(self, x: Tensor, f: Tensor, proposals: Tensor, counted: Tensor, noise: Tensor | None) -> Tensor:
-        problem = self._problem
+        problem = self.problem
         plain = problem.constrained or problem.maximize or problem.noise or problem.counts_calls or self._snap
         if problem.probe is None or plain:
             return self._probe_in_turn(x, f, proposals, counted, noise)
@@ -101,7 +101,7 @@ class Scorer:
         return torch.cat(rows, dim=1)
 
     def _score_rows(self, points: Tensor, noise: Tensor | None) -> Tensor:
-        problem, points = self._problem, self.snap(points)
+        problem, points = self.problem, self.snap(points)
         value = problem.objective(points)
         if noise is not None:
             value = value + problem.noise * noise

@@ -1,14 +1,10 @@
 """Takes a batch's steps, as plain Python or compiled.
 
-Only the algorithm and the evaluator are compiled. The objective enters the graph as an opaque operator, so one
-compiled step serves every problem of a dimension, users' NumPy functions included, and a problem has the same
-values in both modes. Shapes are static: with dynamic ones, the code would depend on which shape a worker met first.
-
-The step is traced once and handed to Inductor, the compiler behind `torch.compile`. The `torch.compile` front end
-would check its guards on every call, which costs about as much as a whole step of 900 points.
+A compiled step holds the algorithm and the evaluator. The objective enters it as an opaque operator, so one step
+serves every problem of a dimension, users' NumPy functions included.
 """
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from contextvars import ContextVar
 from typing import Any
 
@@ -17,13 +13,12 @@ from torch import Tensor
 from torch.utils import _pytree as pytree
 
 from optsweep.algorithms import Algorithm
+from optsweep.platform.engine.compiled_basics import compile_basics
 from optsweep.platform.engine.evaluator import Evaluator, Log, Rules, Tally
+from optsweep.platform.engine.inductor import FlatFunction, compile_flat
 from optsweep.platform.engine.scorer import Scorer, Scoring
 
-_FlatStep = Callable[..., Sequence[Tensor]]
-_INDUCTOR_OPTIONS = {"size_asserts": False, "alignment_asserts": False}
-
-_compiled_steps: dict[Hashable, _FlatStep | str] = {}
+_compiled_steps: dict[Hashable, FlatFunction | str] = {}
 """Each signature's compiled step, or why there is none."""
 _scorer: ContextVar[Scorer] = ContextVar("scorer")
 _library = torch.library.Library("optsweep", "DEF")
@@ -34,8 +29,8 @@ class Stepper:
 
     def __init__(self, algorithm: Algorithm, rules: Rules, scorer: Scorer, compiled: bool) -> None:
         self._algorithm, self._rules, self._scorer = algorithm, rules, scorer
-        self.compiled = compiled
-        self.fallback: str | None = None
+        self.fallback = compile_basics(scorer.problem, rules.lower.device, rules.lower.dtype) if compiled else None
+        self.compiled = compiled and self.fallback is None
         self._identity = type(algorithm), algorithm.model_dump_json(), scorer.channels, *_layout(rules)
 
     def take(self, state: Any, tally: Tally, count: int) -> tuple[Any, Tally, list[Log]]:
@@ -62,7 +57,7 @@ class Stepper:
         # A checkpoint restores tensors in this layout, and the layout can affect how sums are rounded.
         return pytree.tree_map(Tensor.contiguous, state), *search.close_step()
 
-    def _take_compiled(self, step: _FlatStep, carried: list[Tensor], count: int) -> tuple[list[Tensor], list[Log]]:
+    def _take_compiled(self, step: FlatFunction, carried: list[Tensor], count: int) -> tuple[list[Tensor], list[Log]]:
         fixed, logs = list(_tensor_fields(self._rules).values()), []
         token = _scorer.set(self._scorer)
         try:
@@ -73,12 +68,7 @@ class Stepper:
             _scorer.reset(token)
         return carried, logs
 
-    def _compile(self, carried: list[Tensor], structure: pytree.TreeSpec) -> _FlatStep | str:
-        from torch import _inductor
-        from torch.fx.experimental.proxy_tensor import make_fx
-
-        if reason := missing_compiler():
-            return f"Running eager, which is slower: {reason}"
+    def _compile(self, carried: list[Tensor], structure: pytree.TreeSpec) -> FlatFunction | str:
         fixed = _tensor_fields(self._rules)
 
         def flat_step(*tensors: Tensor) -> list[Tensor]:
@@ -90,27 +80,7 @@ class Stepper:
                 raise ValueError("a step must keep the shapes and dtypes of the state.")
             return [tensor.contiguous() for tensor in (*after, *log)]
 
-        try:
-            # Tracing would take a tensor that is given twice for one and the same input.
-            examples: list[Any] = [tensor.clone() for tensor in (*carried, *fixed.values())]
-            graph = make_fx(flat_step, tracing_mode="fake", _allow_non_fake_inputs=True)(*examples)
-            step: _FlatStep = _inductor.compile(graph, examples, _INDUCTOR_OPTIONS)
-        except Exception as error:  # Running eager shows any fault that is the algorithm's own.
-            cause = f"{type(error).__name__}: {error}".strip().splitlines()[0]
-            return f"{type(self._algorithm).__name__} runs eager, which is slower, as it does not compile ({cause})."
-        return step
-
-
-def missing_compiler() -> str | None:
-    """What to do about it, if there is no C++ compiler."""
-    from torch._inductor.cpp_builder import get_cpp_compiler
-    from torch._inductor.exc import InvalidCxxCompiler
-
-    try:
-        get_cpp_compiler()
-    except InvalidCxxCompiler:
-        return "no C++ compiler was found. Install g++ or clang, or name one in CXX."
-    return None
+        return compile_flat(flat_step, [*carried, *fixed.values()], type(self._algorithm).__name__)
 
 
 def _tensor_fields(rules: Rules) -> dict[str, Tensor]:

@@ -18,7 +18,8 @@ def counting(width: int) -> Tensor:
 
 
 def constant(value: float) -> Tensor:
-    return nn.Buffer(torch.tensor(value, dtype=torch.float64))
+    """It has one dimension, since Inductor mistakes a float64 tensor with none for a Python number."""
+    return nn.Buffer(torch.tensor([value], dtype=torch.float64))
 
 
 class Basic(nn.Module):
@@ -27,6 +28,8 @@ class Basic(nn.Module):
     """Maps the box [-100, 100] to the function's customary range. CEC2010 does not apply it."""
     unit: ClassVar[float] = 1.0
     """A further factor that saves `forward` a multiplication."""
+    worth_compiling: ClassVar[bool] = False
+    """One compiled `forward` then serves every width, so it must read nothing but `z` and the module's buffers."""
 
     def __init__(self, width: int) -> None:
         super().__init__()
@@ -107,6 +110,7 @@ def rosenbrock_links(z: Tensor, following: Tensor) -> Tensor:
 class Rosenbrock(Basic):
     title = "Rosenbrock"
     scale = 2.048 / 100
+    worth_compiling = True
 
     def forward(self, z: Tensor) -> Tensor:
         return rosenbrock_links(z[:-1], z[1:]).sum(0).mul_(100.0)
@@ -115,6 +119,7 @@ class Rosenbrock(Basic):
 class GriewankRosenbrock(Basic):
     title = "expanded Griewank plus Rosenbrock"
     scale = 0.05
+    worth_compiling = True
 
     def forward(self, z: Tensor) -> Tensor:
         half = rosenbrock_links(z, z.roll(-1, 0)).mul_(50.0)
@@ -131,6 +136,7 @@ class Rastrigin(Basic):
     title = "Rastrigin"
     scale = 5.12 / 100
     unit = math.pi
+    worth_compiling = True
 
     def forward(self, z: Tensor) -> Tensor:
         return rastrigin_terms(z).sum(0).mul_(20.0)
@@ -138,22 +144,24 @@ class Rastrigin(Basic):
 
 def ackley_of_sums(squares: Tensor, waves: Tensor, width: int) -> Tensor:
     """Ackley's function, given Σ (πz)² and Σ sin² πz."""
-    funnel = squares.sqrt().mul_(-0.2 / (math.pi * math.sqrt(width))).expm1_()
+    funnel = squares.sqrt().mul_(-0.2 / (math.pi * width**0.5)).expm1_()
     return waves.mul(-2 / width).expm1_().mul_(-math.e).sub_(funnel, alpha=20)
 
 
 class Ackley(Basic):
     title = "Ackley"
     unit = math.pi
+    worth_compiling = True
 
     def forward(self, z: Tensor) -> Tensor:
         waves = z.sin().square_().sum(0)
-        return ackley_of_sums(z.mul_(z).sum(0), waves, self.width)
+        return ackley_of_sums(z.mul_(z).sum(0), waves, z.shape[0])
 
 
 class Griewank(Basic):
     title = "Griewank"
     scale = 6.0
+    worth_compiling = True
 
     def __init__(self, width: int) -> None:
         super().__init__(width)
@@ -170,7 +178,7 @@ class Weierstrass(Basic):
     title = "Weierstrass"
     scale = 0.005
     _RESTART = 7
-    """The recurrence amplifies rounding, so every seventh sine is computed afresh."""
+    """The recurrence amplifies rounding, so every seventh sine is computed afresh. It takes minutes to compile."""
 
     def forward(self, z: Tensor) -> Tensor:
         total, square = torch.zeros_like(z), torch.empty_like(z)
@@ -188,6 +196,7 @@ class Schwefel(Basic):
     title = "modified Schwefel"
     scale = 10.0
     unit = 1 / 500
+    worth_compiling = True
 
     def __init__(self, width: int) -> None:
         super().__init__(width)
@@ -201,7 +210,7 @@ class Schwefel(Basic):
         folded = inside.sub_(wave)
         torch.abs(folded, out=wave).mul_(500.0).sqrt_().sin_()
         terms = torch.addcmul(self.peak, folded, wave, value=-500, out=wave)
-        return terms.addcmul_(excess, excess, value=25 / self.width).sum(0)
+        return terms.sum(0).add_(excess.mul_(excess).sum(0).div_(z.shape[0]), alpha=25)
 
 
 class Katsuura(Basic):
@@ -255,12 +264,13 @@ class HgBat(HappyCat):
 
 class SchafferF6(Basic):
     title = "expanded Schaffer F6"
+    worth_compiling = True
 
     def forward(self, z: Tensor) -> Tensor:
         pairs = z.mul_(z).roll(-1, 0).add_(z)
         wave = torch.sqrt(pairs, out=z).sin_().square_().sub_(0.5)
         damping = pairs.mul_(0.001).add_(1.0).square_()
-        return wave.div_(damping).sum(0).add_(self.width / 2)
+        return wave.div_(damping).sum(0).add_(z.shape[0] / 2)
 
 
 class SchafferF7(Basic):
@@ -278,6 +288,7 @@ class Levy(Basic):
 
     title = "Levy"
     unit = math.pi / 4
+    worth_compiling = True
 
     def forward(self, z: Tensor) -> Tensor:
         first = z[0].sin().square_()

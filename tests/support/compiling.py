@@ -1,11 +1,15 @@
 """Compares an algorithm's compiled steps with its eager ones."""
 
 import numpy as np
+import pytest
 from torch.utils import _pytree as pytree
 
 from optsweep.algorithms import ALGORITHMS
+from optsweep.platform.engine.inductor import missing_compiler
 from support.batches import box_problem, finished, make_batch
 from support.replay import bumpy
+
+needs_compiler = pytest.mark.skipif(missing_compiler() is not None, reason="needs a C++ compiler")
 
 
 def assert_compiled_steps_agree(name, steps, counters=True):

@@ -11,8 +11,7 @@ from optsweep.platform.engine.batch import Batch
 from optsweep.platform.engine.settings import Settings
 from optsweep.suites import SUITES
 from support.batches import Recording, box_problem, finished, make_batch
-
-needs_compiler = pytest.mark.skipif(stepping.missing_compiler() is not None, reason="needs a C++ compiler")
+from support.compiling import needs_compiler
 
 
 @needs_compiler

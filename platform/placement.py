@@ -22,6 +22,12 @@ class Placement:
             raise InputError(unknown("device", self.device, get_args(Device)))
         if self.workers is not None and self.workers < 1:
             raise InputError(f"workers is {self.workers}, but must be at least 1.")
+        # Ray Client cannot call the generators through which workers report.
+        if self.address is not None and "://" in self.address:
+            raise InputError(
+                f"cannot run a sweep through {self.address}. Start optsweep on a node of the cluster, "
+                "with `--address auto` or the head's HOST:6379."
+            )
 
     def takes_gpus(self, available: int) -> bool:
         return self.device == "cuda" or (self.device == "auto" and available > 0)

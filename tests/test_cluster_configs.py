@@ -11,7 +11,6 @@ import pytest
 import yaml
 from ray.autoscaler._private.util import prepare_config, validate_config
 
-from optsweep.platform.cluster.connection import connect
 from optsweep.platform.errors import InputError
 from optsweep.platform.placement import Placement
 
@@ -95,5 +94,5 @@ def test_pip_runs_until_it_succeeds_and_then_only_for_new_requirements(tmp_path)
 
 @pytest.mark.parametrize("address", ["ray://127.0.0.1:9", "http://127.0.0.1:9"])
 def test_the_addresses_of_ray_client_and_the_dashboard_are_refused(address):
-    with pytest.raises(InputError, match="on a node of the cluster"), connect(Placement(address)):
-        pass
+    with pytest.raises(InputError, match="on a node of the cluster"):
+        Placement(address)

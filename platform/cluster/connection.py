@@ -17,7 +17,7 @@ import torch
 from ray._private import ray_constants
 from ray._private.authentication.authentication_token_setup import ensure_token_if_auth_enabled
 
-from optsweep.platform.errors import InputError, SweepError
+from optsweep.platform.errors import SweepError
 from optsweep.platform.placement import Device, Placement
 
 _OBJECT_STORE_BYTES = 512 * 2**20
@@ -67,12 +67,6 @@ def terminate_as_interrupt() -> Iterator[None]:
 
 
 def _join(address: str) -> None:
-    # Ray Client cannot call the generators through which workers report.
-    if "://" in address:
-        raise InputError(
-            f"cannot run a sweep through {address}. Start optsweep on a node of the cluster, "
-            "with `--address auto` or the head's HOST:6379."
-        )
     environment = {"env_vars": WORKER_ENVIRONMENT}
     try:
         ray.init(address=address, logging_level=logging.ERROR, runtime_env=environment)

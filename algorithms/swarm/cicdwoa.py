@@ -3,7 +3,8 @@
 No code was published, so this follows the paper, whose equation numbers are in brackets. Where it is unclear:
 
 - (14) never gives r. This is the usual good point set, r_j = 2cos(2πj/p), with p the least prime ≥ 2D + 3.
-- Each random number is one scalar per whale, as in WOA's code.
+- Each random number is one scalar per whale, as in WOA's code. The paper's results on the functions of fixed dimension
+  fit better if (25) is drawn for each coordinate, which is an option.
 - (20) is printed as a vector, but the paper's results on functions whose optimum lies on the diagonal fit only a
   scalar mean. The printed form is the default.
 - The mutation needs each moved whale's fitness, so the move is clipped and evaluated first. It is always accepted.
@@ -51,6 +52,8 @@ class CICDWOA(Algorithm):
     """The shape of the logarithmic spiral."""
     mean: Literal["population", "own_coordinates", "all_coordinates"] = "population"
     """Equation 20: the mean position, as printed, or a scalar mean of one whale's coordinates or of all whales'."""
+    flight_per_coordinate: bool = False
+    """Equation 25: one random number for each whale, as printed, or one for each of its coordinates."""
     good_nodes: bool = True
     """Without it, the first population is uniform: the paper's CICDWOA1."""
     sigmoid_convergence: bool = True
@@ -99,7 +102,8 @@ class CICDWOA(Algorithm):
         if not self.exponential_spiral:
             return search.best_x - reach * distance
         growth = (math.pi * (1 - search.progress)).cos().exp()  # (24)
-        flight = coil(search.random.between(-1, 1, search.size, 1), growth)  # (22, 25)
+        turn = search.random.between(-1, 1, search.size, search.dim if self.flight_per_coordinate else 1)  # (25)
+        flight = coil(turn, growth)  # (22)
         return search.best_x + flight * reach.abs() * distance  # (21)
 
     def _spiral(self, search: Search, x: Tensor, factor: Tensor) -> Tensor:

@@ -19,6 +19,7 @@ VARIANTS = [
     {"s1": 15, "s2": 10, "b": 0.5},
     {"mean": "own_coordinates"},
     {"mean": "all_coordinates"},
+    {"flight_per_coordinate": True},
     *({switch: False} for switch in SWITCHES),
 ]
 
@@ -40,7 +41,7 @@ def moves(step, params, taken):
     draws, x, best, s = step.draws, step.before.x, step.best_x, step.t / step.steps
     u_a, u_l, p, u_c = (draws.uniform()[:, 0] for _ in range(4))
     sharing = (draws.uniform(), draws.uniform()) if on["cognitive_sharing"] else draws.integers()
-    u_j = draws.uniform()[:, 0] if on["exponential_spiral"] else None
+    u_j = draws.uniform() if on["exponential_spiral"] else None
     cauchy = draws.cauchy() if on["enhanced_spiral"] else None
     a = 2 - 2 / (1 + exp(-params.get("s2", 25) * (s - 0.5))) if on["sigmoid_convergence"] else 2 - 2 * s
     inertia = 1 / (1 + exp(-params.get("s1", 20) * (s - 0.5)))
@@ -54,7 +55,8 @@ def moves(step, params, taken):
             yield 0.01 * cauchy[i] * best + inertia * arm if on["enhanced_spiral"] else best + arm
         elif branch == "encircle" and on["exponential_spiral"]:
             j = 2 * u_j[i] - 1
-            yield best + exp(exp(cos(pi * (1 - s))) * j) * cos(2 * pi * j) * abs(reach * (weight * best - x[i]))
+            assert len(j) == (len(best) if params.get("flight_per_coordinate") else 1)
+            yield best + np.exp(exp(cos(pi * (1 - s))) * j) * np.cos(2 * pi * j) * abs(reach * (weight * best - x[i]))
         elif branch == "encircle":
             yield best - reach * abs(weight * best - x[i])
         elif on["cognitive_sharing"]:

@@ -72,6 +72,11 @@ def greedy(old: Population, new: Population) -> Population:
     return choose(new.f < old.f, new, old)
 
 
+def move_unless_worse(search: Search, old: Population, x: Tensor) -> Population:
+    """Clips and evaluates `x`. A member keeps its old place only if that is strictly better."""
+    return greedy(evaluated(search, clip(search, x)), old)
+
+
 def vacant_leaders(population: Population, count: int) -> Population:
     """Places for `overwrite_leaders` to fill. One that stays empty holds the first member."""
     x, f = population.x[:, :1], population.f[:, :1]

@@ -5,13 +5,14 @@ from collections import Counter
 from dataclasses import asdict
 from typing import Any
 
-from optsweep.analysis import wording
+from optsweep.analysis import caveats, wording
 from optsweep.analysis.comparison import MOST_COMPARED_IN_PAIRS, Comparison, Duel
 from optsweep.analysis.findings import Findings
 from optsweep.analysis.official import OfficialScore, official_scores
 from optsweep.analysis.published import VERDICTS, Check
 from optsweep.analysis.statistics.omnibus import Omnibus
 from optsweep.analysis.tables.table import MARKS
+from optsweep.analysis.verdict import verdict
 
 Json = dict[str, Any]
 
@@ -24,7 +25,7 @@ def statistics(findings: Findings) -> Json:
         "alpha": study.alpha,
         "control": control or None,
         "ranked_by": wording.ranking_rule(findings),
-        "warnings": [*study.gaps, *wording.warnings(findings)],
+        "warnings": [*study.gaps, *caveats.warnings(findings)],
         **_comparison(findings.pooled, control),
         "groups": [{"title": group.title, **_comparison(group, control)} for group in findings.groups],
         "at_equal_evaluations": _comparison(equal, control) if equal else None,
@@ -36,7 +37,7 @@ def statistics(findings: Findings) -> Json:
 
 def _comparison(comparison: Comparison, control: str) -> Json:
     data: Json = {
-        "verdict": wording.verdict(comparison),
+        "verdict": verdict(comparison),
         "cases": comparison.n,
         "mean_ranks": comparison.mean_ranks,
         "wins": comparison.first_places(shared=False),

@@ -9,7 +9,7 @@ from pathlib import Path
 import jinja2
 import pandas as pd
 
-from optsweep.analysis import export, wording
+from optsweep.analysis import caveats, export, wording
 from optsweep.analysis.figures.style import Picture
 from optsweep.analysis.findings import Findings
 from optsweep.analysis.sections import Block, Section, compose
@@ -18,6 +18,7 @@ from optsweep.analysis.summary import summarise
 from optsweep.analysis.tables import formats
 from optsweep.analysis.tables.published import tally
 from optsweep.analysis.tables.table import Table
+from optsweep.analysis.verdict import verdict
 
 _MOST_ENTRIES_ON_THE_PAGE = 8000
 _STATISTICS = "statistics.json"
@@ -43,8 +44,8 @@ def write_report(study: StudyData, folder: Path) -> Report:
     report = Report(
         index=folder / "index.html",
         ranking=findings.pooled.ranking(),
-        verdict=wording.verdict(findings.pooled),
-        warnings=wording.warnings(findings),
+        verdict=verdict(findings.pooled),
+        warnings=caveats.warnings(findings),
         published=tally(findings.published, study.published.source) if study.published and findings.published else "",
     )
     files = {

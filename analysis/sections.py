@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optsweep.analysis import wording
+from optsweep.analysis import caveats, wording
 from optsweep.analysis.anytime import anytime_curves
 from optsweep.analysis.behaviour import Behaviour, recorded_behaviour
 from optsweep.analysis.cases import Case
@@ -25,6 +25,7 @@ from optsweep.analysis.tables import published as published_tables
 from optsweep.analysis.tables.table import Table
 from optsweep.analysis.traces import Traces
 from optsweep.analysis.variants import Variant, families, grids, setting, settings, variants
+from optsweep.analysis.verdict import verdict
 
 # Drawing takes most of a report's time, so figures are capped. Tables are always complete.
 _MOST_CASES_DRAWN = 120
@@ -145,7 +146,7 @@ class _Composer:
                 "schedule was set for a longer run is cut short by this, so a study with a budget in evaluations "
                 "is the fairer test."
             )
-            yield wording.verdict(comparison)
+            yield verdict(comparison)
             yield overall_tables.ranking(comparison, "equal_evaluations_")
             yield overall_tables.signed_rank(comparison, self.findings.control, "equal_evaluations_")
         yield _section("Evaluations on each case", [case_tables.evaluations(self.findings)], folded=True)
@@ -156,7 +157,7 @@ class _Composer:
         yield _capped(_MOST_GROUPS_DRAWN, len(findings.groups), "groups")
         for place, group in enumerate(findings.groups, start=1):
             prefix, draw = _stem("group", place, group.title) + "_", place <= _MOST_GROUPS_DRAWN
-            opening: list[Block] = [wording.verdict(group), overall_tables.ranking(group, prefix)]
+            opening: list[Block] = [verdict(group), overall_tables.ranking(group, prefix)]
             diagram = self._diagram(group, prefix) if draw else None
             tests = self.tests(group, findings.control, prefix, draw=draw)
             yield _section(group.title, [*opening, diagram, *tests], folded=True)
@@ -177,7 +178,7 @@ class _Composer:
             comparison = findings.compare(f"Variants of {name}", findings.cases, labels)
             control = findings.control if findings.control in labels else labels[0]
             prefix = _stem("variants", place, name) + "_"
-            blocks: list[Block | None] = [wording.verdict(comparison)]
+            blocks: list[Block | None] = [verdict(comparison)]
             if comparison.n and place <= _MOST_GROUPS_DRAWN:
                 blocks += self._heat_maps(comparison, members, prefix)
             if labels != findings.algorithms:
@@ -258,7 +259,7 @@ class _Composer:
         groups = [findings.pooled, *findings.groups[:_MOST_GROUPS_DRAWN]]
         if ranks.by_case:
             yield from self._limits([])
-        yield wording.trace_limits(findings)
+        yield caveats.trace_limits(findings)
         if findings.pooled.k > 1:
             yield overall_figures.rank_by_budget(ranks, groups, self.drawn, self.style)
         yield overall_figures.runtime_ecdf(reached, groups, self.drawn, self.style)

@@ -75,7 +75,7 @@ class StudyData:
     algorithms: pd.DataFrame = field(default_factory=pd.DataFrame)
     """One row per label: algorithm, name, params, grid, note."""
     behaviour: pd.DataFrame = field(default_factory=pd.DataFrame)
-    """One row per cell: algorithm, suite, function, dim and record, a mapping or JSON text (docs/statistics.md)."""
+    """One row per cell: algorithm, suite, function, dim and record, a mapping or JSON text (docs/behaviour.md)."""
     published: PublishedTable | None = None
     gaps: Sequence[str] = ()
     """Sentences on failed or unfinished work."""

@@ -129,17 +129,13 @@ class Problem:
 class Snap(nn.Module):
     """Rounds each stepped variable, half up, to the nearest multiple of its step inside the box."""
 
-    step: Tensor
-    least: Tensor
-    most: Tensor
-
     def __init__(self, steps: Vector, lower: Vector, upper: Vector) -> None:
         super().__init__()
         divisor = np.where(steps > 0, steps, 1.0)
         slack = 1e-9  # 0.3 / 0.1 falls just short of 3.
-        self.register_buffer("step", torch.tensor(steps))
-        self.register_buffer("least", torch.tensor(np.maximum(np.ceil(lower / divisor - slack) * divisor, lower)))
-        self.register_buffer("most", torch.tensor(np.minimum(np.floor(upper / divisor + slack) * divisor, upper)))
+        self.step = nn.Buffer(torch.tensor(steps))
+        self.least = nn.Buffer(torch.tensor(np.maximum(np.ceil(lower / divisor - slack) * divisor, lower)))
+        self.most = nn.Buffer(torch.tensor(np.minimum(np.floor(upper / divisor + slack) * divisor, upper)))
 
     def forward(self, x: Tensor) -> Tensor:
         rounded = (torch.floor(x / self.step + 0.5) * self.step).clamp(self.least, self.most)

@@ -12,7 +12,13 @@ import torch
 from torch import Tensor
 
 from optsweep.algorithms.contract import Algorithm, Probability, Search
-from optsweep.algorithms.operators import Population, choose, clip, evaluated, take, uniform_points, uniform_population
+from optsweep.algorithms.operators import (
+    Population,
+    move_unless_worse,
+    take,
+    uniform_points,
+    uniform_population,
+)
 from optsweep.algorithms.schedules import elapsed, random_order
 
 _ROUNDING = 1e-9
@@ -60,8 +66,8 @@ class AROA(Algorithm):
         attraction = (1 + (9 * s - 2).tanh()) / 2 * (scale * search.best_x - x)  # (10, 11)
         moved = x + self.c * (_neighbours_force(state, k) + attraction) + self._local_step(search, x, s, k)  # (16)
 
-        agents = _remember(search, state, moved)
-        return _remember(search, agents, agents.x + self._perturbation(search, agents.x, s))
+        agents = move_unless_worse(search, state, moved)  # (18)
+        return move_unless_worse(search, agents, agents.x + self._perturbation(search, agents.x, s))
 
     def _local_step(self, search: Search, x: Tensor, s: Tensor, k: Tensor) -> Tensor:
         random, size, dim, width = search.random, search.size, search.dim, search.upper - search.lower
@@ -95,9 +101,3 @@ def _neighbours_force(agents: Population, k: Tensor) -> Tensor:
     own, other = agents.f[:, :, None], agents.f[:, None, :]
     weights = near * influence * ((other > own).to(x.dtype) - (other < own).to(x.dtype))  # (8)
     return (weights.sum(dim=-1, keepdim=True) * x - weights @ x) / x.shape[1]
-
-
-def _remember(search: Search, old: Population, x: Tensor) -> Population:
-    """(18): an agent moves unless the new point is worse."""
-    new = evaluated(search, clip(search, x))
-    return choose(old.f < new.f, old, new)

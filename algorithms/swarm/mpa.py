@@ -12,10 +12,8 @@ from torch import Tensor
 from optsweep.algorithms.contract import Algorithm, Probability, Search
 from optsweep.algorithms.operators import (
     Population,
-    clip,
-    evaluated,
-    greedy,
     levy,
+    move_unless_worse,
     take,
     uniform_points,
     uniform_population,
@@ -48,8 +46,8 @@ class MPA(Algorithm):
 
     def step(self, state: Population, search: Search) -> Population:
         fade = (1 - search.progress) ** (2 * search.progress)  # CF
-        prey = _remember(state, self._forage(state.x, fade, search), search)
-        return _remember(prey, self._drift(prey.x, fade, search), search)
+        prey = move_unless_worse(search, state, self._forage(state.x, fade, search))
+        return move_unless_worse(search, prey, self._drift(prey.x, fade, search))
 
     def _forage(self, x: Tensor, fade: Tensor, search: Search) -> Tensor:
         elite, s, size, dim = search.best_x, search.progress, search.size, search.dim
@@ -69,8 +67,3 @@ class MPA(Algorithm):
         one, other = (take(x, random_order(search)) for _ in range(2))
         eddy = (self.fads * (1 - r) + r) * (one - other)
         return x + torch.where(random.chance(self.fads, 1, 1), jump, eddy)  # (16)
-
-
-def _remember(old: Population, x: Tensor, search: Search) -> Population:
-    """Marine memory: an agent returns to its old place only if that was strictly better."""
-    return greedy(evaluated(search, clip(search, x)), old)

@@ -15,5 +15,29 @@ def show_catalogue(kind: str, as_json: bool) -> None:
     else:
         for entry in entries:
             output.print(f"{entry['name']}: {entry['description']}", style="bold")
-            for line in (catalogue.algorithm_lines if kind == "algorithms" else catalogue.suite_lines)(entry):
+            for line in (_algorithm_lines if kind == "algorithms" else _suite_lines)(entry):
                 output.print(f"  {line}")
+
+
+def _algorithm_lines(entry: catalogue.Entry) -> list[str]:
+    lines = [f"{entry['reference']}. Follows: {entry['follows']}."] if entry["reference"] else []
+    lines.append(f"Evaluations per iteration: {entry['evaluations_per_iteration']}.")
+    return lines + _field_lines("Parameters", entry["parameters"])
+
+
+def _suite_lines(entry: catalogue.Entry) -> list[str]:
+    lines = _field_lines("Options", entry["options"])
+    for function in entry["functions"]:
+        optimum = "unknown" if function["optimum"] is None else f"{function['optimum']:.10g}"
+        facts = [
+            f"D = {function['dims']}",
+            f"optimum {optimum}" + (f" at D = {function['dim']}" * function["scalable"]),
+        ]
+        facts += ["stand-in"] * function["stand_in"] + ["on request"] * (not function["by_default"])
+        lines.append(f"{function['function']} ({'; '.join(facts)}): {function['formulation']}")
+    return lines
+
+
+def _field_lines(title: str, fields: list[catalogue.Entry]) -> list[str]:
+    listed = ", ".join(f"{field['name']}={json.dumps(field['default'])}" for field in fields)
+    return [f"{title}: {listed}"] if fields else []

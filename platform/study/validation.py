@@ -12,6 +12,7 @@ from optsweep.suites import ProblemError
 from optsweep.suites.text import UnreadableFileError
 
 Model = TypeVar("Model", bound=BaseModel)
+_TYPE_NAMES = ("bool", "float", "int", "str")
 
 
 @contextmanager
@@ -58,6 +59,3 @@ def _explain(error: ValidationError) -> str:
     else:
         cause = f"{first['msg'].replace('Input should', 'it should', 1)}, but is {reprlib.repr(first['input'])}."
     return f"{place}: {cause}" if place else cause
-
-
-_TYPE_NAMES = ("bool", "float", "int", "str")

@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 from optsweep.platform.errors import InputError
 
 DATABASE = "mlflow.db"
+_SCHEMES = ("http", "https", "sqlite", "postgresql", "mysql", "mssql", "databricks")
 
 
 def is_server(uri: str | None) -> bool:
@@ -21,9 +22,6 @@ def check_uri(uri: str) -> None:
         scheme = ""
     if uri != "databricks" and scheme.partition("+")[0] not in _SCHEMES:
         raise InputError("the tracking URI is not one that MLflow takes. Write http://HOST:PORT or sqlite:///FILE.")
-
-
-_SCHEMES = ("http", "https", "sqlite", "postgresql", "mysql", "mssql", "databricks")
 
 
 def without_password(uri: str) -> str:

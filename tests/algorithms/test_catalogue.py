@@ -2,15 +2,15 @@ from pathlib import Path
 
 import pytest
 
-from optsweep.api import catalogue
+from optsweep.api import algorithms_page, catalogue
 
 HERE = Path(__file__).parent
 ENTRIES = catalogue.algorithms()
 
 
 def test_the_page_is_up_to_date():
-    current = (HERE.parents[1] / "docs/algorithms.md").read_text("utf-8") == catalogue.algorithms_page()
-    assert current, "docs/algorithms.md is stale. Run `python -m optsweep.api.catalogue docs/algorithms.md`."
+    current = (HERE.parents[1] / "docs/algorithms.md").read_text("utf-8") == algorithms_page.algorithms_page()
+    assert current, "docs/algorithms.md is stale. Run `python -m optsweep.api.algorithms_page docs/algorithms.md`."
 
 
 @pytest.mark.parametrize("entry", ENTRIES, ids=lambda entry: entry["name"])
@@ -24,4 +24,4 @@ def test_an_algorithm_is_described_and_has_a_test_of_its_own(entry):
 
 
 def test_nothing_built_in_is_listed_as_not_available():
-    assert not catalogue._NOT_AVAILABLE.keys() & catalogue.ALGORITHMS.keys()
+    assert not algorithms_page._NOT_AVAILABLE.keys() & catalogue.ALGORITHMS.keys()

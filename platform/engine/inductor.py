@@ -7,10 +7,27 @@ So nothing checks that later arguments have the examples' layout: the caller see
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from torch import Tensor
+import torch
+from torch import Tensor, fx
 
 FlatFunction = Callable[..., Sequence[Tensor]]
 _OPTIONS = {"size_asserts": False, "alignment_asserts": False}
+_SCALAR_CODE = {"cpp.simdlen": 1}
+_TRANSCENDENTAL = {
+    "atan",
+    "cos",
+    "exp",
+    "exp2",
+    "expm1",
+    "lgamma",
+    "log",
+    "log1p",
+    "pow",
+    "sigmoid",
+    "sin",
+    "tan",
+    "tanh",
+}
 
 
 def compile_flat(
@@ -33,11 +50,29 @@ def compile_flat(
         )
         if any_sizes:
             inputs = [node.meta["val"] for node in graph.graph.find_nodes(op="placeholder")]
-        compiled: FlatFunction = _inductor.compile(graph, inputs, _OPTIONS)
+        options = _OPTIONS | (_SCALAR_CODE if _is_slower_in_vectors(graph) else {})
+        compiled: FlatFunction = _inductor.compile(graph, inputs, options)
     except Exception as error:  # Running eager shows any fault that is the function's own.
         cause = f"{type(error).__name__}: {error}".strip().splitlines()[0]
         return f"{name} runs eager, which is slower, as it does not compile ({cause})."
     return compiled
+
+
+def _is_slower_in_vectors(graph: fx.GraphModule) -> bool:
+    """AVX2 cannot multiply 64-bit integers, so its vectors take twice as long as scalar code to draw random numbers.
+
+    They make up for that as soon as there is a transcendental function to compute.
+    """
+    operations = {
+        (node.target.overloadpacket.__name__.rstrip("_"), node.meta["val"].dtype)
+        for node in graph.graph.nodes
+        if torch.Tag.pointwise in getattr(node.target, "tags", ()) and isinstance(node.meta.get("val"), Tensor)
+    }
+    return (
+        torch.backends.cpu.get_cpu_capability() == "AVX2"
+        and ("mul", torch.int64) in operations
+        and _TRANSCENDENTAL.isdisjoint(name for name, _ in operations)
+    )
 
 
 def missing_compiler() -> str | None:

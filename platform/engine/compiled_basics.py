@@ -3,7 +3,7 @@
 A whole objective would take longer to compile than a typical cell takes to run.
 """
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 
 import torch
 from torch import Tensor, nn
@@ -15,7 +15,7 @@ from optsweep.suites.cec.basic import Basic
 _TRACED_WIDTH, _TRACED_POINTS = 30, 900
 """Inductor arranges its loops by the example's sizes. They are fixed, so that no result depends on what ran before."""
 
-_codes: dict[Hashable, FlatFunction | str] = {}
+_codes: dict[tuple[type[Basic], torch.device, torch.dtype], FlatFunction | str] = {}
 
 
 def compile_basics(problem: Problem, device: torch.device, dtype: torch.dtype) -> str | None:

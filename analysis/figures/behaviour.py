@@ -11,7 +11,7 @@ from scipy.stats import rankdata
 from optsweep.analysis.arrays import Floats
 from optsweep.analysis.behaviour import Behaviour, Landscape
 from optsweep.analysis.cases import Case
-from optsweep.analysis.figures.panels import Scale, label_y, pages, round_ticks, short_count, short_number
+from optsweep.analysis.figures.panels import Scale, label_y, pages, round_ticks, short_count, tick_labels
 from optsweep.analysis.figures.style import Picture, Style, render
 
 _MOST_POINTS_AN_ITERATION = 50
@@ -117,7 +117,7 @@ def _draw_history(axes: Axes, run: Behaviour) -> None:
     left, right = Scale.linear(np.r_[x, best_x, plane_x]).limits
     ticks = round_ticks(left, right)
     ticks = ticks[:: 1 + len(ticks) // 6]
-    axes.set_xticks(ticks, [short_number(tick).replace("-", "−") for tick in ticks])
+    axes.set_xticks(ticks, [label.replace("-", "−") for label in tick_labels(ticks)])
     axes.set(xlim=(left, right), xlabel="x₁")
     Scale.linear(np.r_[y, best_y, plane_y]).apply(axes, "Iterations" if flat else "x₂")
 

@@ -88,8 +88,12 @@ def short_count(count: float) -> str:
     return f"{count:g}"
 
 
-def short_number(value: float) -> str:
-    return re.sub(r"e\+?(-?)0*", r"e\1", f"{value:.6g}")
+def tick_labels(ticks: Sequence[float]) -> list[str]:
+    """Short labels in one notation: if any needs an exponent, all but 0 have one."""
+    labels = [f"{tick:.6g}" for tick in ticks]
+    if not any("e" in label for label in labels):
+        return labels
+    return [re.sub(r"\.?0*e\+?(-?)0?", r"e\1", f"{tick:.5e}") if tick else "0" for tick in ticks]
 
 
 @dataclass(frozen=True)
@@ -140,12 +144,12 @@ class Scale:
             if self.high - (self.low if self.zero is None else self.zero) < 2.5:
                 marks = [digit * 10.0**power for power in range(int(low) - 1, int(high) + 1) for digit in (1, 3)]
                 marks = [mark for mark in marks if mark and self.low - margin / 2 <= math.log10(mark) <= high]
-                ticks, labels = list(map(math.log10, marks)), list(map(short_number, marks))
+                ticks, labels = list(map(math.log10, marks)), tick_labels(marks)
             if self.zero is not None:
                 ticks, labels = [self.zero, *ticks], ["0", *labels]
         else:
             ticks = round_ticks(low, high)
-            labels = list(map(short_number, ticks))
+            labels = tick_labels(ticks)
             if any(abs(float(label) - tick) > 1e-3 * (high - low) for label, tick in zip(labels, ticks, strict=True)):
                 name = f"{name} {'−' if ticks[0] > 0 else '+'} {abs(ticks[0]):.15g}"
                 labels = [f"{tick - ticks[0]:.2g}" for tick in ticks]

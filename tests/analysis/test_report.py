@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 
 from optsweep.analysis import StudyData, sections, write_report, write_table_report
-from optsweep.analysis.figures.panels import Scale, grid
+from optsweep.analysis.figures.panels import Scale, grid, tick_labels
 from optsweep.analysis.figures.style import Style
 from support.study_data import problems_of, simulated_study, trials_of
 
@@ -181,6 +181,19 @@ def test_any_results_get_a_readable_scale(results):
     assert all(low < y < high for y in scale(results[np.isfinite(results)]))
     labels = [label.get_text() for label in axes.get_yticklabels()]
     assert len(set(labels)) == len(labels) >= 2
+
+
+@pytest.mark.parametrize(
+    ("ticks", "labels"),
+    [
+        ([0, 0.5, 250_000], ["0", "0.5", "250000"]),
+        ([0, 5e5, 1e6, 1.5e6], ["0", "5e5", "1e6", "1.5e6"]),
+        ([1, 1e10, 1e100], ["1e0", "1e10", "1e100"]),
+        ([-3e-5, 1e-4, 3 * 1e-4], ["-3e-5", "1e-4", "3e-4"]),
+    ],
+)
+def test_the_ticks_of_an_axis_share_one_notation(ticks, labels):
+    assert tick_labels(ticks) == labels
 
 
 def test_importing_the_analysis_loads_no_engine():

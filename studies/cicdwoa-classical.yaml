@@ -4,7 +4,8 @@ runs: 30
 population: 30
 budget: {iterations: 500}
 control: cicdwoa
-# CICDWOA's equation 20 is as printed. The paper's figures fit a scalar mean better: `params: {mean: all_coordinates}`.
+# CICDWOA's equations 20 and 25 are as printed. The paper's figures fit another reading better:
+# `params: {mean: all_coordinates, flight_per_coordinate: true}`.
 # IAWOA, IWOA, MWOA, IPSO and ISCSO are left out, as no full definition of them was found.
 algorithms: [cicdwoa, gwo, aroa, woabat, woa]
 problems:

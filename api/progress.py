@@ -23,9 +23,9 @@ class _Estimate:
         now = time.monotonic()
         if self._start is None and status.fraction > 0:
             self._start = now, status.fraction
-        text = f"{status.cells_left} cells left, {status.workers} workers"
+        text = f"cells left {status.cells_left}, workers {status.workers}"
         if self._start is None or status.fraction <= self._start[1]:
-            return text if status.workers else f"{status.cells_left} cells left, waiting for workers"
+            return text if status.workers else f"cells left {status.cells_left}, waiting for workers"
         seconds = (now - self._start[0]) * (1 - status.fraction) / (status.fraction - self._start[1])
         return f"{text}, about {timedelta(seconds=round(min(seconds, 1e9)))} remaining"
 
